@@ -98,8 +98,15 @@ describe('XML', () => {
     expect(second.child('c')).toBe(first.child('c'));
   });
 
+  it('takes nothing from a document that was read before, or is read meanwhile', async () => {
+    const documents = ['<r><a x="1">one</a><b/></r>', '<r><a x="1">two</a><b x="2"/></r>', '<r><b>3</b><a/></r>'];
+    await expect(parse('<r><a x="1">cut')).rejects.toThrow(XmlError);
+    const roots = await Promise.all(documents.map((document) => parseXml(cut(document, 3))));
+    expect(roots.map(treeOf)).toEqual(documents.map(readWithSaxes));
+  });
+
   it('reads more different tags than it remembers', async () => {
-    const values = Array.from({ length: 5000 }, (_, n) => String(n));
+    const values = Array.from({ length: 10_000 }, (_, n) => String(n));
     const root = await parse(`<r>${values.map((value) => `<a x="${value}"/>`).join('')}</r>`);
     expect(root.children.map((child) => child.attribute('x'))).toEqual(values);
   });

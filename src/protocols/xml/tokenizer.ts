@@ -5,10 +5,18 @@ const SLASH = 0x2f;
 const EXCLAMATION = 0x21;
 const QUESTION = 0x3f;
 const OPENER = 0x3c;
-const MOST_REMEMBERED = { tags: 4096, length: 512 };
+const MOST_REMEMBERED = { tags: 8192, length: 512 };
 const INCOMPLETE = -1;
 const CDATA = '<![CDATA[';
 const TAG_END_OR_QUOTE = /[>"']/g;
+
+let sharedTags = new Map<string, StartTag>();
+
+/** Short replies would spend most of their time on tags that the last one had too. Each starts with room for its own. */
+function tagsOfEarlierDocuments(): Map<string, StartTag> {
+  if (sharedTags.size > MOST_REMEMBERED.tags / 2) sharedTags = new Map();
+  return sharedTags;
+}
 
 export interface TokenHandler {
   /** The spelling of a whole element that was read before, and that may well be what this tag begins. */
@@ -28,7 +36,7 @@ export interface TokenHandler {
 export class Tokenizer {
   /** How many characters came before the start tag that the handler is given, or up to the end of the element. */
   position = 0;
-  private readonly known = new Map<string, StartTag>();
+  private readonly known = tagsOfEarlierDocuments();
   private readonly open: StartTag[] = [];
   private readonly openedAt: number[] = [];
   private lastClosed: StartTag | null = null;
