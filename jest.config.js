@@ -4,6 +4,7 @@ const common = {
 };
 
 module.exports = {
+  globalSetup: '<rootDir>/test/compile-product.js',
   testTimeout: 60_000,
   // One more than the cores, because tests also wait for timers and processes. Jest would take one fewer.
   maxWorkers: Math.min(4, require('node:os').availableParallelism() + 1),

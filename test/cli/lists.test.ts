@@ -10,6 +10,8 @@ import { run as vms } from '../../src/cli/commands/vms';
 import * as lists from '../../src/cli/list-options';
 import { minAgeOption, withEstateOptions } from '../../src/cli/options';
 import { withOutputOptions } from '../../src/cli/output/destination';
+import * as signals from '../../src/cli/signals';
+import * as syncedService from '../../src/cli/synced-service';
 import { type Lab, startLab } from '../../src/lab/start-lab';
 import { folderWith, vmdk, vmx } from '../helpers/folder';
 import { serviceFor, type TestService } from '../helpers/service';
@@ -18,14 +20,14 @@ import { serviceFor, type TestService } from '../helpers/service';
 let demo: TestService;
 let lab: Lab;
 
-jest.mock('../../src/cli/synced-service', () => ({
-  readFromService: (options: any, read: any) =>
-    options.demo
-      ? read(demo, { sources: [], shares: [] })
-      : jest.requireActual('../../src/cli/synced-service').readFromService(options, read),
-}));
+const { readFromService } = syncedService;
+jest
+  .spyOn(syncedService, 'readFromService')
+  .mockImplementation((options, read: any) =>
+    options.demo ? read(demo, { sources: [], shares: [] }) : readFromService(options, read),
+  );
 // The handlers of signals would outlive the test.
-jest.mock('../../src/cli/signals', () => ({ interruptible: (work: unknown) => work }));
+jest.spyOn(signals, 'interruptible').mockImplementation((work) => work);
 
 beforeAll(async () => {
   lab = await startLab();

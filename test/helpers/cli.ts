@@ -1,59 +1,11 @@
-import { type ChildProcessWithoutNullStreams, execFileSync, spawn } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import fs from 'node:fs';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import path from 'node:path';
-import { buildSync } from 'esbuild';
 
-const ROOT = path.join(__dirname, '..', '..');
-const BUILDS = path.join(ROOT, 'node_modules', '.cache', 'vmgraph-cli');
-const KEEP_BUILDS_MS = 10 * 60_000;
+/** Compiled for this run by compile-product.js. */
+const BIN = path.join(process.env.VMGRAPH_TEST_DIST!, 'cli', 'main.js');
 
 /** The exit code after `stop()`. Windows has no signal to send a child, and ends it at once. */
 export const STOPPED = process.platform === 'win32' ? null : 0;
-
-let bin: string | undefined;
-
-/** The bin, compiled from src/ as it is now. Test files share one build for each state of the sources. */
-function compiledBin() {
-  const hash = createHash('sha256');
-  const entries = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true, encoding: 'utf8' });
-  const sources = entries.filter((name) => /\.(ts|ps1|js|css)$/.test(name)).map((name) => path.join('src', name));
-  for (const name of ['package.json', 'tsconfig.json', ...sources.sort()]) {
-    hash.update(name).update(fs.readFileSync(path.join(ROOT, name)));
-  }
-  const build = path.join(BUILDS, hash.digest('hex').slice(0, 16));
-  if (fs.existsSync(build)) fs.utimesSync(build, new Date(), new Date());
-  else compile(build);
-  return path.join(build, 'dist', 'cli', 'main.js');
-}
-
-function compile(build: string) {
-  fs.mkdirSync(BUILDS, { recursive: true });
-  for (const earlier of fs.readdirSync(BUILDS).map((name) => path.join(BUILDS, name))) {
-    const usedAt = fs.statSync(earlier, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    if (Date.now() - usedAt > KEEP_BUILDS_MS) fs.rmSync(earlier, { recursive: true, force: true });
-  }
-  const draft = fs.mkdtempSync(`${build}-`);
-  fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(draft, 'package.json'));
-  const outdir = path.join(draft, 'dist');
-  try {
-    const entryPoints = [path.join(ROOT, 'src', '**', '*.ts')];
-    buildSync({
-      entryPoints,
-      outdir,
-      outbase: path.join(ROOT, 'src'),
-      format: 'cjs',
-      platform: 'node',
-      target: 'node20',
-    });
-    execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'copy-assets.js'), outdir]);
-    fs.renameSync(draft, build);
-  } catch (error) {
-    fs.rmSync(draft, { recursive: true });
-    // Another worker may have made the same build first.
-    if (!fs.existsSync(build)) throw error;
-  }
-}
 
 export interface CliOptions {
   cwd?: string;
@@ -76,7 +28,7 @@ afterAll(async () => {
 
 /** Starts `vmgraph` in a process of its own, which ends with the test file at the latest. */
 export function startCli(args: string[], { cwd, env, input }: CliOptions = {}) {
-  const child = spawn(process.execPath, [(bin ??= compiledBin()), ...args], { cwd, env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [BIN, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));

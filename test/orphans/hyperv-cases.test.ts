@@ -16,13 +16,21 @@ describe('files in use on Hyper-V', () => {
     vm.addFloppy(floppy);
     const { scan, explain, explanation } = await served(estate);
 
-    expect(await scan({ paths: ['D:\\'] })).toMatchObject({ complete: true, nodes: [] });
-    expect(await explain(vm.disks[0].path)).toBe('IN_USE ATTACHED');
-    expect(await explain(offBranch.path)).toBe('IN_USE SNAPSHOT');
-    expect(await explain(own.companions[0].path)).toBe('IN_USE COMPANION_OF');
-    expect(await explain(paging.path)).toBe('IN_USE VM_FILE');
-    expect(await explain(floppy.path)).toBe('IN_USE ATTACHED');
-    expect((await explanation(base.path)).reasons).toEqual([
+    // Asked together, the questions share their readings of the host.
+    const [scanned, ofBase, ...verdicts] = await Promise.all([
+      scan({ paths: ['D:\\'] }),
+      explanation(base.path),
+      ...[vm.disks[0], offBranch, own.companions[0], paging, floppy].map(({ path }) => explain(path)),
+    ]);
+    expect(scanned).toMatchObject({ complete: true, nodes: [] });
+    expect(verdicts).toEqual([
+      'IN_USE ATTACHED',
+      'IN_USE SNAPSHOT',
+      'IN_USE COMPANION_OF',
+      'IN_USE VM_FILE',
+      'IN_USE ATTACHED',
+    ]);
+    expect(ofBase.reasons).toEqual([
       { code: 'PARENT_OF', message: `parent of ${own.path}, which checkpoint 'Before patch' of web uses` },
     ]);
   });
@@ -257,19 +265,22 @@ describe('the scope of a Hyper-V scan', () => {
 
   it('chooses among default paths, VM paths, given paths and the cluster’s storage', async () => {
     const { estate, raw } = estateWithOrphansEverywhere();
-    const { scan } = await served(estate);
+    const expected: [scope: object, names: string[]][] = [
+      [{}, ['beside.vhdx', 'csv.vhdx']],
+      [{ includeVMPaths: false }, ['csv.vhdx']],
+      [{ includeDefaultPaths: false }, ['beside.vhdx']],
+      [{ paths: ['D:\\Old'] }, ['one.vhdx']],
+      [{ paths: ['D:\\Old'], includeDefaultPaths: true }, ['csv.vhdx', 'one.vhdx']],
+      [{ paths: [raw.guidPath] }, ['raw.vhdx']],
+      [{ hosts: ['node1'], ignoreClusterMembership: true }, ['beside.vhdx']],
+      [{ hosts: ['node2'] }, ['csv.vhdx']],
+      [{ datastores: ['node1 D:'] }, ['beside.vhdx', 'one.vhdx']],
+    ];
+    const { scan } = await served(estate, { server: { limits: { concurrentScans: expected.length } } });
     const found = async (scope: object) =>
       (await scan(scope)).nodes.map(({ path }: any) => path.split('\\').at(-1)).sort();
 
-    expect(await found({})).toEqual(['beside.vhdx', 'csv.vhdx']);
-    expect(await found({ includeVMPaths: false })).toEqual(['csv.vhdx']);
-    expect(await found({ includeDefaultPaths: false })).toEqual(['beside.vhdx']);
-    expect(await found({ paths: ['D:\\Old'] })).toEqual(['one.vhdx']);
-    expect(await found({ paths: ['D:\\Old'], includeDefaultPaths: true })).toEqual(['csv.vhdx', 'one.vhdx']);
-    expect(await found({ paths: [raw.guidPath] })).toEqual(['raw.vhdx']);
-    expect(await found({ hosts: ['node1'], ignoreClusterMembership: true })).toEqual(['beside.vhdx']);
-    expect(await found({ hosts: ['node2'] })).toEqual(['csv.vhdx']);
-    expect(await found({ datastores: ['node1 D:'] })).toEqual(['beside.vhdx', 'one.vhdx']);
+    expect(await Promise.all(expected.map(async ([scope]) => [scope, await found(scope)]))).toEqual(expected);
   });
 
   it('warns of a path that one host lacks, and of a scope with nothing in it', async () => {

@@ -6,7 +6,7 @@ import { json } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pino from 'pino';
 import WebSocket from 'ws';
-import { MOST_VMS_WAITING } from '../../src/inventory/vm-feed';
+import { MOST_VMS_WAITING, VMFeed } from '../../src/inventory/vm-feed';
 import { NO_EVIDENCE } from '../../src/records/evidence';
 import { PowerState } from '../../src/records/vm';
 import { type HttpServer, listen } from '../../src/server/http-server';
@@ -18,6 +18,8 @@ import { BARE_CLIENTS, CLIENTS, follow, PROTOCOL, until, wsUrl } from './subscri
 
 const CHANGES = 'subscription ($filter: VMFilter) { vmChanged(filter: $filter) { kind vm { name notes } } }';
 const TRANSPORTS = ['graphql-ws', 'graphql-sse'] as const;
+/** The product may be loaded outside Jest's sandbox, where the globals are others. */
+const PRODUCT_GLOBALS: typeof globalThis = VMFeed.constructor('return globalThis')();
 const source = new ManualSource();
 let service: TestService;
 let server: HttpServer;
@@ -186,7 +188,7 @@ describe('a client that has stopped reading', () => {
   });
 
   it.each(TRANSPORTS)('is cut off after two heartbeats, over %s', async (transport) => {
-    const timers = jest.spyOn(globalThis, 'setInterval');
+    const timers = jest.spyOn(PRODUCT_GLOBALS, 'setInterval');
     const { client, socket } = await stalled(transport);
     const [beat] = timers.mock.calls.find(([, ms]) => ms === HEARTBEAT_MS)!;
     beat();

@@ -1,4 +1,3 @@
-// @sandbox: it replaces the back-off.
 import { X509Certificate } from 'node:crypto';
 import { EXPIRY_SHAPES } from '../../../src/lab/vsphere/behaviour';
 import * as backoff from '../../../src/support/backoff';
