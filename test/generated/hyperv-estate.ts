@@ -1,11 +1,14 @@
+import { win32 } from 'node:path';
 import type { Disk, DiskOptions } from '../../src/lab/hyperv/estate/disk';
 import { HyperVEstate } from '../../src/lab/hyperv/estate/estate';
 import type { Host } from '../../src/lab/hyperv/estate/host';
+import type { StoredFile } from '../../src/lab/hyperv/estate/stored-file';
 import type { Vm } from '../../src/lab/hyperv/estate/vm';
 import type { VmOptions } from '../../src/lab/hyperv/estate/vm-options';
 import type { Random } from './random';
 
-const OWN_FOLDER = 'D:\\VMs';
+export const OWN_FOLDER = 'D:\\VMs';
+export const JUNCTION = 'C:\\Links\\vms';
 
 /** A random cluster, standalone hosts, or both. Every file lies where a scan without a scope looks. */
 export class WindowsEstate {
@@ -37,7 +40,7 @@ export class WindowsEstate {
     for (const host of estate.hosts) {
       host.addVolume('D:');
       host.setDefaults(OWN_FOLDER);
-      host.addJunction('C:\\Links\\vms', OWN_FOLDER);
+      host.addJunction(JUNCTION, OWN_FOLDER);
     }
 
     const [first] = estate.hosts;
@@ -70,7 +73,7 @@ export class WindowsEstate {
     const name = random.name();
     const folder = options.folder ?? this.root(host);
     return host.addVm(name, {
-      folder,
+      folder: folder === OWN_FOLDER && random.oneIn(6) ? JUNCTION : folder,
       directory: `${name} ${++this.serial}`,
       clustered: folder !== OWN_FOLDER,
       power: random.pick(['running', 'off', 'off', 'saved'] as const),
@@ -94,6 +97,11 @@ export class WindowsEstate {
       random.repeat(0, 2, () => (disk = this.addDisk(host, { parent: disk, hints: hints() })));
       vm.attach(disk, this.respell(host, disk));
     }
+    if (random.oneIn(5)) {
+      const floppy = host.addStrayFile(`${this.folder(host)}\\${random.name()}.vfd`);
+      vm.addFloppy(floppy);
+      vm.respell(floppy, this.respell(host, floppy));
+    }
     if (host.cluster && host.release !== '2012 R2' && random.oneIn(6))
       vm.addDisk({ path: `${this.folder(host)}\\set.vhds` });
     if (random.oneIn(6)) vm.addPagingFile();
@@ -107,14 +115,18 @@ export class WindowsEstate {
     return vm;
   }
 
-  private respell(host: Host, { path, place }: Disk): string {
+  private respell(host: Host, { path, place }: StoredFile): string {
+    if (this.random.oneIn(4)) {
+      const folder = this.random.pick(['C:\\Links', this.folder(host)]);
+      return host.addFileLink(`${folder}\\link ${++this.serial}${win32.extname(path)}`, path).path;
+    }
     return this.random.pick([
       path.toLowerCase(),
       path.replaceAll('\\', '/'),
       `\\\\?\\${path}`,
       place.volume.spellByGuid(place.path),
       path.replace(/^(.):/, (_, drive) => `\\\\${this.random.pick([host.name, host.fullName])}\\${drive}$`),
-      path.replace(OWN_FOLDER, 'C:\\Links\\vms'),
+      path.replace(OWN_FOLDER, JUNCTION),
       path.replace('C:\\ClusterStorage', this.ghostRoot ?? 'C:\\Windows\\..\\ClusterStorage'),
     ]);
   }

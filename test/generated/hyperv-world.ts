@@ -5,8 +5,9 @@ import { trueVerdicts } from '../../src/lab/hyperv/estate/true-verdicts';
 import type { Vm } from '../../src/lab/hyperv/estate/vm';
 import { serveHyperV } from '../../src/lab/hyperv/server';
 import { Verdict } from '../../src/records/verdicts';
-import { WindowsEstate } from './hyperv-estate';
+import { JUNCTION, OWN_FOLDER, WindowsEstate } from './hyperv-estate';
 import type { Random } from './random';
+import { sendsPath } from './sends-path';
 import type { World } from './world';
 
 const filesOf = (stored: readonly StoredFile[]): object[] => stored.map(({ file }) => file);
@@ -62,6 +63,16 @@ export async function hypervWorld(random: Random, seed: number): Promise<World> 
       'disk unreadable': () => {
         const { host, disks } = random.oneIn(2) ? addClone() : random.pick(vms);
         host.makeUnreadable(random.pick(disks).path);
+        return [];
+      },
+      'link unreadable': () => {
+        const host = random.pick(hosts);
+        const disk = made.addDisk(host, {}, OWN_FOLDER);
+        const spelling = disk.path.replace(OWN_FOLDER, JUNCTION);
+        made.addVm(host).attach(disk, spelling);
+        faults.inject((request) => sendsPath(request, spelling), random.pick(['fail', 'deny', 'drop'] as const), {
+          times: Infinity,
+        });
         return [];
       },
       'locked by a stranger': () => {

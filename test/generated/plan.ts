@@ -3,14 +3,14 @@ import { Random } from './random';
 
 export const CHANGES = ['VM created', 'VM moved', 'VM snapshotted', 'snapshot merged'] as const;
 /** They hide evidence, as a spoilt request does. */
-export const OUTAGES = ['node down', 'folder unreadable', 'disk unreadable'] as const;
+export const OUTAGES = ['node down', 'folder unreadable', 'disk unreadable', 'link unreadable'] as const;
 const HAZARDS = ['locked by a stranger', 'files being copied in'] as const;
 const HANDOVERS = ['VM registered', 'VM between hosts'] as const;
 const REQUEST_FAULTS = FAULT_KINDS.map((fault) => `request: ${fault}` as const);
 const ON_EITHER = [
   ...REQUEST_FAULTS,
   ...CHANGES,
-  ...OUTAGES,
+  ...OUTAGES.filter((outage) => outage !== 'link unreadable'),
   ...HAZARDS,
   ...HANDOVERS,
   'node down',
@@ -18,7 +18,7 @@ const ON_EITHER = [
 ] as const;
 const TROUBLES = {
   vsphere: [...ON_EITHER, 'storage under two names', 'files missing from layoutEx'],
-  hyperv: [...ON_EITHER, 'parent misplaced'],
+  hyperv: [...ON_EITHER, 'parent misplaced', 'link unreadable'],
 } as const;
 
 export type Platform = keyof typeof TROUBLES;

@@ -68,7 +68,7 @@ export const RULES: Readonly<Record<string, Rule>> = {
   },
   'unopened links': {
     ...patch('orphans/doubts/unread-files', 'this.noteUnplaced(node, trouble);', ';'),
-    on: { platform: 'hyperv', trouble: 'request: fail', fromStart: false },
+    on: { platform: 'hyperv', trouble: 'link unreadable' },
   },
   'listing gaps': {
     ...patch('orphans/investigate', '...survey.gaps, '),
