@@ -83,7 +83,7 @@ export class FolderClaims {
       if (!('failure' in result)) return result.realLocation && storage.canonical(result.realLocation);
       if (result.failure === 'failed' || result.failure === 'denied') {
         const message = `Cannot tell where ${place.volume.spell(place.segments)}, a folder of ${user}, leads: ${result.message}`;
-        const within = [place.volume.root];
+        const within = storage.rootsReachedFrom([place.volume], null);
         this.holes.push({ code: 'INVENTORY_INCOMPLETE', message, family: 'any', within, anySharedPlace: false });
       }
       return undefined;

@@ -46,6 +46,12 @@ export class StorageMap {
     return this.volumesByHost.get(hostId) ?? [];
   }
 
+  /** The roots of these volumes, and of every other that this host reaches, or without one any host of theirs. */
+  rootsReachedFrom(volumes: readonly Volume[], hostId: string | null): Location[] {
+    const hostIds = hostId === null ? volumes.flatMap((volume) => volume.hostIds) : [hostId];
+    return [...new Set([...volumes, ...hostIds.flatMap((id) => this.volumesOfHost(id))])].map(({ root }) => root);
+  }
+
   /** The one spelling that counts. */
   canonical(location: Location): Location {
     let current = location;

@@ -201,11 +201,16 @@ describe('left alone', () => {
     expect(await service.error(EXPLAIN, { file: { path: path.join(outside, 'a.vmdk') } })).toMatchObject({
       code: 'NOT_FOUND',
     });
-    for (const folder of [outside, path.join(root, 'out')]) {
-      const { data } = await service.execute(SCAN, { scope: { paths: [folder] } });
-      expect((data as any)?.orphanFiles.nodes ?? []).toEqual([]);
+    for (const [folder, code] of [
+      [outside, 'PATH_NOT_FOUND'],
+      [path.join(root, 'out'), 'LISTING_FAILED'],
+    ]) {
+      const { orphanFiles } = await service.data(SCAN, { scope: { paths: [folder] } });
+      expect(orphanFiles).toMatchObject({ nodes: [], scan: { complete: false, gaps: [{ code }] } });
     }
-    await service.execute(EXPLAIN, { file: { path: path.join(root, 'out/a.vmdk') } });
+    expect(await service.error(EXPLAIN, { file: { path: path.join(root, 'out/a.vmdk') } })).toMatchObject({
+      code: 'FORBIDDEN',
+    });
     expect(open).not.toHaveBeenCalled();
   });
 });

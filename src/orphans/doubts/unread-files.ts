@@ -188,9 +188,7 @@ export class UnreadFiles {
     const key = JSON.stringify([hostId, own.map(({ datastoreId }) => datastoreId)]);
     let reach = this.reaches.get(key);
     if (!reach) {
-      const hostIds = hostId === null ? own.flatMap((volume) => volume.hostIds) : [hostId];
-      const volumes = new Set([...own, ...hostIds.flatMap((id) => storage.volumesOfHost(id))]);
-      reach = [...[...volumes].map(({ root }) => root), ...this.sharedPlaces.filter(mayBeAnyStorage)];
+      reach = [...storage.rootsReachedFrom(own, hostId), ...this.sharedPlaces.filter(mayBeAnyStorage)];
       this.reaches.set(key, reach);
     }
     return reach;
