@@ -1,16 +1,12 @@
 import type { LabRequest } from '../../src/lab/faults';
-import { smallHost } from '../helpers/hyperv-lab';
-import { served } from './hyperv-scan';
+import { sendsPath } from '../generated/sends-path';
+import { smallCluster, smallHost } from '../helpers/hyperv-lab';
+import { CSV1, served } from './hyperv-scan';
 
 const OLD = 'D:\\VMs\\old.vhdx';
 const JUNCTION = 'C:\\Links\\vms\\a\\data.vhdx';
 const LINK = 'C:\\Links\\other.vhdx';
 const SCOPE = { paths: ['D:\\VMs'] };
-
-function sendsPath({ operation, body }: LabRequest, path: string) {
-  const stdin = Buffer.from(/Stream[^>]*>([^<]*)</.exec(body)?.[1] ?? '', 'base64');
-  return operation === 'Send' && stdin.includes(Buffer.from(`\\\\?\\${path}`, 'utf16le').toString('base64'));
-}
 
 describe('a Hyper-V disk that a VM reaches through a link outside the scan', () => {
   it.each([
@@ -55,5 +51,73 @@ describe('a floppy image behind a link of another name', () => {
     const { verdicts, complete } = await scan(SCOPE);
     expect(verdicts[floppy.path]).toBe('UNCERTAIN POSSIBLE_ALIAS');
     expect(complete).toBe(false);
+  });
+});
+
+describe('a link on a CSV to a path that each node has for itself', () => {
+  const DATA = 'D:\\VMs\\data.vhdx';
+  const ON_CSV = { link: `${CSV1}\\other.vhdx`, junction: `${CSV1}\\own\\data.vhdx` };
+
+  /** The first node is the one that reads the CSV, and the second has the VM. */
+  function clusterWithLink(way: keyof typeof ON_CSV) {
+    const { estate, node1, node2 } = smallCluster();
+    for (const node of [node1, node2]) {
+      node.addVolume('D:');
+      node.setDefaults('D:\\VMs');
+    }
+    const disk = node2.addStrayDisk(DATA);
+    if (way === 'link') node2.addFileLink(ON_CSV.link, DATA);
+    else node2.addJunction(`${CSV1}\\own`, 'D:\\VMs');
+    node2.addVm('web', { folder: 'D:\\VMs', clustered: false, power: 'off' }).attach(disk, ON_CSV[way]);
+    node2.addStrayDisk(OLD);
+    return { estate, node1, node2 };
+  }
+
+  it.each([
+    ['link', {}],
+    ['link', SCOPE],
+    ['junction', SCOPE],
+  ] as const)('is followed on the node that has the file, as a %s in the scope %j', async (way, scope) => {
+    const { scan } = await served(clusterWithLink(way).estate);
+    expect(await scan(scope)).toMatchObject({ complete: true, orphaned: [OLD], uncertain: [] });
+  });
+
+  it('is a gap when it leads to a folder of a VM, which each node has', async () => {
+    expect(await (await served(clusterWithLink('junction').estate)).scan()).toMatchObject({
+      orphaned: [OLD],
+      uncertain: [],
+      gaps: [{ code: 'LISTING_FAILED', message: expect.stringMatching(/\\own: a link on shared storage/) }],
+    });
+  });
+
+  it.each(['link', 'junction'] as const)('puts the files in doubt when a %s leads to one on each node', async (way) => {
+    const { estate, node1 } = clusterWithLink(way);
+    node1.addStrayDisk(DATA);
+    const { orphaned, uncertain, complete, gaps } = await (await served(estate)).scan();
+    expect({ orphaned, uncertain, complete }).toEqual({ orphaned: [], uncertain: [DATA, DATA, OLD], complete: false });
+    expect(gaps[0].message).toContain('another place on each host');
+  });
+
+  it('puts the files in doubt when the node that has the file fails to read it', async () => {
+    const { estate, node2 } = clusterWithLink('link');
+    const { scan, server } = await served(estate);
+    server.winrm(node2).faults.inject((request) => sendsPath(request, ON_CSV.link), 'fail', { times: Infinity });
+    expect(await scan()).toMatchObject({ complete: false, orphaned: [], uncertain: [DATA, OLD] });
+  });
+});
+
+describe('the folder of a VM behind a junction outside the scan', () => {
+  it('puts the files with its GUID in doubt when the junction cannot be followed', async () => {
+    const { estate, host } = smallHost({ release: '2012 R2' });
+    host.addJunction('C:\\Links\\vms', 'D:\\VMs');
+    host.addVm('web', { folder: 'C:\\Links\\vms', power: 'saved', disks: [] });
+    const { scan, server } = await served(estate);
+    expect(await scan(SCOPE)).toMatchObject({ complete: true, nodes: [] });
+
+    const asksForFolder = (request: LabRequest) => sendsPath(request, 'C:\\Links\\vms\\web\\Virtual Machines');
+    server.winrm(host).faults.inject(asksForFolder, 'fail', { times: Infinity });
+    const { orphaned, uncertain, complete } = await scan(SCOPE);
+    expect(uncertain).toEqual([expect.stringMatching(/\.bin$/), expect.stringMatching(/\.vsv$/)]);
+    expect({ orphaned, complete }).toEqual({ orphaned: [], complete: false });
   });
 });

@@ -36,6 +36,8 @@ export function volumeOn(hosts: FileHost[], root = 'D:') {
   const spell = (segments: readonly string[]) => `${root}\\${segments.join('\\')}`;
   const access = new HostFiles({
     hosts: () => hosts,
+    peersOf: () => [],
+    leavesShared: () => false,
     pathOf: ({ segments }) => spell(segments),
     locate: locationOf,
     owners: ({ segments }) => hosts.map((host) => ({ host, path: spell(segments) })),

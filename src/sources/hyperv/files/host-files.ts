@@ -25,7 +25,20 @@ import { ScriptRunner } from './script-runner';
 
 export type { FileHost, HostReach };
 
-type Outcome = { readonly host: FileHost; readonly answer: Answer } | StorageFailure;
+type Outcome = { readonly host: FileHost; readonly answer: Answer } | (StorageFailure & { readonly host?: FileHost });
+
+/** With the host that it comes from, where one gave an answer. */
+interface HostsWord {
+  readonly host?: FileHost;
+  readonly result: ReadResult;
+}
+
+const DIFFERS_BY_HOST: StorageFailure = {
+  failure: 'failed',
+  message: 'a link on shared storage leads to another place on each host. Give the VM a path without that link',
+};
+
+const isMissing = (result: ReadResult): boolean => 'failure' in result && result.failure === 'missing';
 
 /** What one call shares: its signal, and for each host and root why the volume is not there, if it is not. */
 interface Call {
@@ -40,18 +53,29 @@ export class HostFiles implements StorageAccess {
   async list(folder: Place, { recursive, notEntered, signal }: ListOptions): Promise<Listing> {
     const { segments } = folder;
     const call: Call = { signal, absences: new Map() };
-    const outcome = await this.ask(folder, (path) => ({ kind: 'list', path, recursive, notEntered }), call);
-    if ('failure' in outcome) return { folders: [], failures: [{ ...outcome, segments }] };
+    const outcome = await this.ask(
+      this.reach.hosts(),
+      folder,
+      (path) => ({ kind: 'list', path, recursive, notEntered }),
+      call,
+    );
+    if ('failure' in outcome) {
+      return { folders: [], failures: [{ failure: outcome.failure, message: outcome.message, segments }] };
+    }
 
     const { host, answer } = outcome;
     const namesOfFile = new Map<string | null, number>();
     await forEachPaced(answer.folders, ({ entries }) => {
       for (const { fileId } of entries) if (fileId) namesOfFile.set(fileId, (namesOfFile.get(fileId) ?? 0) + 1);
     });
+    const targetOf = (path: string | null): Location | null => {
+      const target = this.locate(path, host);
+      return target && this.reach.leavesShared(target, host) ? null : target;
+    };
     const entryOf = ({ createdAt, isLink, target, fileId, ...plain }: HostEntry): FileEntry => ({
       ...plain,
       ...(createdAt !== null && { createdAt }),
-      ...(isLink && { linkTarget: this.locate(target, host) }),
+      ...(isLink && { linkTarget: targetOf(target) }),
       ...((namesOfFile.get(fileId) ?? 0) > 1 && { inode: `${host.id}/${fileId}` }),
     });
     const folders: Listing['folders'][number][] = [];
@@ -74,22 +98,49 @@ export class HostFiles implements StorageAccess {
     return describeDisks(disks.map((disk) => this.reach.owners(disk, disk.hostId ?? null)));
   }
 
+  /**
+   * A link on a shared volume to a path such as `D:\VMs` leads to another place on each host, or to none.
+   * So one host's word counts only for a file that it finds on shared storage.
+   */
   private async readOne(request: ReadRequest, call: Call): Promise<ReadResult> {
-    const outcome = await this.ask(request, (path) => ({ kind: 'read', path, ranges: request.ranges }), call);
-    if ('failure' in outcome) return outcome;
+    const { host, result } = await this.readOn(this.reach.hosts(), request, call);
+    if (!host) return result;
+    const hasLeft = !('failure' in result) && result.realLocation && this.reach.leavesShared(result.realLocation, host);
+    if (!hasLeft && !isMissing(result)) return result;
+    const theirs = await Promise.all(this.reach.peersOf(host).map((peer) => this.readOn([peer], request, call)));
+    const [found = result, ...alsoFound] = [result, ...theirs.map((told) => told.result)].filter(
+      (told) => !isMissing(told),
+    );
+    if (alsoFound.length === 0) return found;
+    return [found, ...alsoFound].find((told) => 'failure' in told && told.failure !== 'locked') ?? DIFFERS_BY_HOST;
+  }
+
+  private async readOn(hosts: readonly FileHost[], request: ReadRequest, call: Call): Promise<HostsWord> {
+    const outcome = await this.ask(hosts, request, (path) => ({ kind: 'read', path, ranges: request.ranges }), call);
+    if ('failure' in outcome) {
+      const { host, ...result } = outcome;
+      return { host, result };
+    }
     const { host, answer } = outcome;
-    if (!answer.file) return { failure: 'failed', message: `${host.name} said nothing of it` };
+    const failed = (problem: string): HostsWord => ({
+      result: { failure: 'failed', message: `${host.name} ${problem}` },
+    });
+    if (!answer.file) return failed('said nothing of it');
     const { finalPath, ...bytes } = answer.file;
     const realLocation = this.locate(finalPath, host);
-    if (!realLocation) return { failure: 'failed', message: `${host.name} cannot tell where its path leads` };
-    return { ...bytes, realLocation };
+    return realLocation ? { host, result: { ...bytes, realLocation } } : failed('cannot tell where its path leads');
   }
 
   /** Goes on to the next host after a failure that may be the host's own. */
-  private async ask(place: Place, jobAt: (path: string) => Job, call: Call): Promise<Outcome> {
+  private async ask(
+    hosts: readonly FileHost[],
+    place: Place,
+    jobAt: (path: string) => Job,
+    call: Call,
+  ): Promise<Outcome> {
     const distrust = ({ client }: FileHost): number => Number(ScriptRunner.of(client).hasJustFailed);
     const failures: StorageFailure[] = [];
-    for (const host of [...this.reach.hosts()].sort((a, b) => distrust(a) - distrust(b))) {
+    for (const host of hosts.toSorted((a, b) => distrust(a) - distrust(b))) {
       const path = extendedPath(this.reach.pathOf(place, host));
       const root = extendedPath(this.reach.pathOf({ volume: place.volume, segments: [] }, host));
       if (path === null || root === null || place.segments.some((name) => name.includes('\\'))) {
@@ -134,5 +185,5 @@ async function askHost(host: FileHost, job: Job, root: string, { signal, absence
     return { failure: 'failed', message: absence };
   }
   const whole = failures.find(({ below }) => below.length === 0);
-  return whole ? { failure: whole.failure, message: whole.message } : { host, answer };
+  return whole ? { host, failure: whole.failure, message: whole.message } : { host, answer };
 }

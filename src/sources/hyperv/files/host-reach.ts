@@ -13,10 +13,14 @@ export interface FileHost {
 export interface HostReach {
   /** The hosts that can read the volume, best first. */
   hosts(): readonly FileHost[];
+  /** The other hosts that answer, if the volume lies on storage that this one shares with them. */
+  peersOf(host: FileHost): readonly FileHost[];
   /** The local path on such a host: `D:\VMs\a.vhdx` or `\\?\Volume{guid}\a.vhdx`. Never a UNC path. */
   pathOf(place: Place, host: FileHost): string;
   /** What a final path that the host reported means: `D:\…`, `\\?\Volume{guid}\…` or `\\server\share\…`. */
   locate(path: string, host: FileHost): Location | null;
+  /** Whether the volume lies on shared storage, and this target of a link on the host's own. */
+  leavesShared(target: Location, host: FileHost): boolean;
   /** Whom to ask about a locked disk that this host uses, best first, each with its own spelling of the path. */
   owners(place: Place, hostId: string | null): readonly { readonly host: FileHost; readonly path: string }[];
 }

@@ -1,8 +1,8 @@
 import type { Location } from '../../../records/location';
-import { foldName, windowsStorage } from '../../../storage/location';
+import { foldName, isWithin, windowsStorage } from '../../../storage/location';
 import { parseWindowsPath, type WindowsPath } from '../../../storage/windows-path';
 import { getOrCreate } from '../../../support/collections';
-import type { Fleet, HostFacts, HostState } from '../fleet';
+import type { Fleet, HostFacts, HostState, VolumeState } from '../fleet';
 import { remoteFoldersOf } from './named-paths';
 
 /** A folder that a host serves over SMB. */
@@ -26,6 +26,7 @@ export class Machine {
   constructor(
     readonly host: HostState,
     readonly facts: HostFacts,
+    private readonly sharedVolumes: readonly VolumeState[],
   ) {
     this.storage = windowsStorage(facts.machineKey);
     this.shares = sharesOf(facts);
@@ -57,6 +58,13 @@ export class Machine {
   locationOf({ head, names }: WindowsPath): Location {
     return { storage: this.storage, segments: [head, ...names] };
   }
+
+  /** Whether one of its paths lies on a volume of its own, and not on a CSV. */
+  owns(location: Location): boolean {
+    const isOnCsv = (csv: VolumeState): boolean =>
+      spellingsOf(csv).some((root) => isWithin(location, this.locationOf(root)));
+    return location.storage === this.storage && !this.sharedVolumes.some(isOnCsv);
+  }
 }
 
 const machines = new WeakMap<Fleet, readonly Machine[]>();
@@ -64,8 +72,17 @@ const machines = new WeakMap<Fleet, readonly Machine[]>();
 /** Made once for a reading, since the layout of every source asks for them. */
 export function machinesOf(fleet: Fleet): readonly Machine[] {
   return getOrCreate(machines, fleet, () =>
-    fleet.hosts.flatMap((host) => (host.facts ? [new Machine(host, host.facts)] : [])),
+    fleet.hosts.flatMap((host) =>
+      host.facts ? [new Machine(host, host.facts, fleet.cluster?.sharedVolumes ?? [])] : [],
+    ),
   );
+}
+
+/** A drive letter first, then mount points, then the volume's GUID. */
+export function spellingsOf({ mountPaths, guidName }: VolumeState): WindowsPath[] {
+  const mounts = mountPaths.flatMap((path) => parseWindowsPath(path) ?? []);
+  const byGuid: WindowsPath[] = guidName === null ? [] : [{ style: 'drive', head: guidName, names: [] }];
+  return [...mounts.sort((a, b) => a.names.length - b.names.length), ...byGuid];
 }
 
 export function isLoopback(server: string): boolean {

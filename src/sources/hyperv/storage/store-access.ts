@@ -30,14 +30,21 @@ function reachOf(
 ): HostReach {
   const best = openings.toSorted((a, b) => answeringFirst(a.machine, b.machine));
   const openingOf = ({ id }: FileHost): Opening | undefined => best.find(({ machine }) => machine.host.id === id);
+  const hosts = best.map(({ machine }) => machine.host);
+  const isShared = (host: FileHost): boolean => {
+    const opening = openingOf(host);
+    return opening !== undefined && !opening.machine.owns(opening.machine.locationOf(opening.root));
+  };
   const spell = (root: Store['path'], { segments }: Place): string => spellWindowsPath(joinWindowsPath(root, segments));
   return {
-    hosts: () => best.map(({ machine }) => machine.host),
+    hosts: () => hosts,
+    peersOf: (host) => (isShared(host) ? hosts.filter(({ id, problem }) => id !== host.id && problem === null) : []),
     pathOf: (place, host) => spell(openingOf(host)?.root ?? store.path, place),
     locate: (path, host) => {
       const parsed = parseWindowsPath(path);
       return (parsed && locator.locate(parsed, openingOf(host)?.machine ?? null)[0]) ?? null;
     },
+    leavesShared: (target, host) => isShared(host) && openingOf(host)?.machine.owns(target) === true,
     owners: (place, hostId) =>
       users
         .filter(({ host }) => host.id === hostId || host.problem === null)

@@ -1,10 +1,10 @@
 import type { Location } from '../../../records/location';
 import type { Alias } from '../../../storage/access';
 import { windowsStorage } from '../../../storage/location';
-import { parseWindowsPath, spellWindowsPath, type WindowsPath } from '../../../storage/windows-path';
+import { spellWindowsPath, type WindowsPath } from '../../../storage/windows-path';
 import { append, uniqueBy } from '../../../support/collections';
 import type { Fleet, VolumeState } from '../fleet';
-import type { Machine } from './machine';
+import { type Machine, spellingsOf } from './machine';
 import type { Store } from './stores';
 
 /** An unmounted volume below this size is a boot or recovery partition. */
@@ -79,13 +79,6 @@ function localStore(machine: Machine, volume: VolumeState): Store[] {
       way: { openings: [{ machine, root: path }] },
     },
   ];
-}
-
-/** A drive letter first, then mount points, then the volume's GUID. */
-function spellingsOf({ mountPaths, guidName }: VolumeState): WindowsPath[] {
-  const mounts = mountPaths.flatMap((path) => parseWindowsPath(path) ?? []);
-  const byGuid: WindowsPath[] = guidName === null ? [] : [{ style: 'drive', head: guidName, names: [] }];
-  return [...mounts.sort((a, b) => a.names.length - b.names.length), ...byGuid];
 }
 
 function aliasesOf(machine: Machine, spellings: readonly WindowsPath[], root: Location): Alias[] {
