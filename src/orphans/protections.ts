@@ -1,7 +1,9 @@
+import type { Location } from '../records/location';
 import type { Reason } from '../records/verdicts';
-import type { Alias } from '../storage/access';
-import { nameOf } from '../storage/location';
+import type { Alias, Place } from '../storage/access';
+import { folderOf, nameOf } from '../storage/location';
 import { LocationIndex } from '../storage/location-index';
+import type { StorageMap } from '../storage/storage-map';
 import { forEachPaced } from '../support/pacing';
 import { anyWildcardMatcher } from '../support/wildcard';
 import type { FileGraph, ScannedFile, ScannedFolder } from './file-graph';
@@ -33,29 +35,29 @@ export async function protectByName(graph: FileGraph, keep: readonly string[], l
       folder,
       aliases.map(({ value }) => nameOf(value.from)),
     );
-    // A pattern may be written for any spelling of the folder: a vSAN folder's friendly name, say.
-    const places = [
-      ...graph.storage.placesOf(folder.location),
-      ...aliases.flatMap(({ value: { from }, depth }) =>
-        graph.storage.placesOf({ ...from, segments: from.segments.slice(0, -1) }).map(({ volume, segments }) => ({
-          volume,
-          segments: [...segments, nameOf(from), ...folder.location.segments.slice(depth)],
-        })),
-      ),
-    ];
     for (const file of files) {
       const owned = ownerOf(file, signs);
       if (owned) graph.protect(file.node, owned);
       if (keepers.length === 0) continue;
-      const paths = places.flatMap(({ volume, segments }) => {
-        const names = [...segments, file.entry.name];
-        return [volume.spell(names), names.join('/')];
-      });
+      const paths = pathsOf(graph.storage, file.node.location, otherNames);
       const keeper = keepers.find(({ matches }) => paths.some(matches));
       if (keeper)
         graph.protect(file.node, { code: 'KEEP_RULE', message: `matches the keep pattern ${keeper.pattern}` });
     }
   });
+}
+
+/** A pattern may be written for any spelling of a file: through a link, say, or a vSAN folder's friendly name. */
+function pathsOf(storage: StorageMap, file: Location, otherNames: LocationIndex<Alias>): string[] {
+  const placesIn = (folder: Location, names: readonly string[]): Place[] =>
+    storage.placesOf(folder).map(({ volume, segments }) => ({ volume, segments: [...segments, ...names] }));
+  const aliased = otherNames
+    .covering(file)
+    .flatMap(({ value: { from }, depth }) => placesIn(folderOf(from), [nameOf(from), ...file.segments.slice(depth)]));
+  return [...storage.placesOf(file), ...aliased].flatMap(({ volume, segments }) => [
+    volume.spell(segments),
+    segments.join('/'),
+  ]);
 }
 
 /** For each rule that holds for a whole folder, the sign that shows it. */
