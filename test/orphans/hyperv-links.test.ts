@@ -98,11 +98,62 @@ describe('a link on a CSV to a path that each node has for itself', () => {
     expect(gaps[0].message).toContain('another place on each host');
   });
 
+  it.each([{}, SCOPE])(
+    'is not believed when it leads back to the CSV on the first node, in the scope %j',
+    async (scope) => {
+      const { estate, node1 } = clusterWithLink('link');
+      node1.addStrayDisk(`${CSV1}\\back.vhdx`);
+      node1.addFileLink(DATA, `${CSV1}\\back.vhdx`);
+      const { orphaned, uncertain, complete } = await (await served(estate)).scan(scope);
+      expect({ orphaned, complete }).toEqual({ orphaned: [], complete: false });
+      expect(uncertain).toContain(DATA);
+    },
+  );
+
+  it.each([
+    ['link', 'other.vhdx'],
+    ['junction', 'own'],
+  ] as const)('lends its name to a keep pattern, as a %s that leads somewhere on one node', async (way, pattern) => {
+    const { estate, node2 } = smallCluster();
+    node2.addVolume('D:');
+    node2.addStrayDisk(DATA);
+    node2.addStrayDisk('D:\\old.vhdx');
+    if (way === 'link') node2.addFileLink(ON_CSV.link, DATA);
+    else node2.addJunction(`${CSV1}\\own`, 'D:\\VMs');
+    const { scan } = await served(estate, { orphans: { keep: [pattern] } });
+    const { verdicts, orphaned } = await scan({ paths: [CSV1, 'D:\\'] });
+    expect(verdicts[DATA]).toBe('PROTECTED KEEP_RULE');
+    expect(orphaned).toEqual(['D:\\old.vhdx']);
+  });
+
   it('puts the files in doubt when the node that has the file fails to read it', async () => {
     const { estate, node2 } = clusterWithLink('link');
     const { scan, server } = await served(estate);
     server.winrm(node2).faults.inject((request) => sendsPath(request, ON_CSV.link), 'fail', { times: Infinity });
     expect(await scan()).toMatchObject({ complete: false, orphaned: [], uncertain: [DATA, OLD] });
+  });
+});
+
+describe('a link on a CSV that leads to one file on every node', () => {
+  it('is a gap when a node fails to say so, though no VM uses it', async () => {
+    const { estate, node1, node2 } = smallCluster();
+    node1.addFolder(`${CSV1}\\real`);
+    node1.addJunction(`${CSV1}\\to`, `${CSV1}\\real`);
+    const { scan, server } = await served(estate);
+    server.winrm(node2).faults.inject((request) => sendsPath(request, `${CSV1}\\to`), 'fail', { times: Infinity });
+    expect((await scan()).gaps).toEqual([{ code: 'LISTING_FAILED', message: expect.stringContaining(`${CSV1}\\to:`) }]);
+  });
+
+  it.each(['off', 'on'] as const)('is followed, and leaves no doubt, when the VM is %s', async (power) => {
+    const { estate, node2 } = smallCluster();
+    const disk = node2.addStrayDisk(`${CSV1}\\real\\data.vhdx`);
+    node2.addStrayDisk(`${CSV1}\\real\\old.vhdx`);
+    node2.addJunction(`${CSV1}\\links\\to`, `${CSV1}\\real`);
+    node2.addVm('web', { folder: CSV1, power }).attach(disk, `${CSV1}\\links\\to\\data.vhdx`);
+    const { scan } = await served(estate);
+    const found = { complete: true, orphaned: [`${CSV1}\\real\\old.vhdx`], uncertain: [] };
+    expect(await scan()).toMatchObject(found);
+    expect(await scan({ paths: [`${CSV1}\\real`] })).toMatchObject(found);
   });
 });
 

@@ -4,7 +4,7 @@ import { serveWinRM } from '../../../src/lab/winrm/server';
 import { WsmanClient } from '../../../src/protocols/wsman/client';
 import { type FileHost, HostFiles } from '../../../src/sources/hyperv/files/host-files';
 import type { ByteRange, Volume } from '../../../src/storage/access';
-import { splitPath } from '../../../src/storage/location';
+import { locationKey, splitPath } from '../../../src/storage/location';
 
 const ACCOUNT = { username: 'reader', password: 'secret' };
 
@@ -37,7 +37,7 @@ export function volumeOn(hosts: FileHost[], root = 'D:') {
   const access = new HostFiles({
     hosts: () => hosts,
     peersOf: () => [],
-    leavesShared: () => false,
+    identify: locationKey,
     pathOf: ({ segments }) => spell(segments),
     locate: locationOf,
     owners: ({ segments }) => hosts.map((host) => ({ host, path: spell(segments) })),

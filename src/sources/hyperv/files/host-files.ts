@@ -14,7 +14,8 @@ import type {
 } from '../../../storage/access';
 import { getOrCreate } from '../../../support/collections';
 import { messageOf } from '../../../support/errors';
-import { forEachPaced } from '../../../support/pacing';
+import { flatMapPaced, forEachPaced, mapPaced } from '../../../support/pacing';
+import { agreedOn, DIFFERS_BY_HOST, type HostsWord, isMissing } from './agreement';
 import { describeDisks } from './describe-disks';
 import { extendedPath, plainPath } from './extended-path';
 import { failureOf } from './failures';
@@ -27,18 +28,10 @@ export type { FileHost, HostReach };
 
 type Outcome = { readonly host: FileHost; readonly answer: Answer } | (StorageFailure & { readonly host?: FileHost });
 
-/** With the host that it comes from, where one gave an answer. */
-interface HostsWord {
-  readonly host?: FileHost;
-  readonly result: ReadResult;
+interface FollowedLinks {
+  readonly targets: Map<HostEntry, Location | null>;
+  readonly failures: Listing['failures'][number][];
 }
-
-const DIFFERS_BY_HOST: StorageFailure = {
-  failure: 'failed',
-  message: 'a link on shared storage leads to another place on each host. Give the VM a path without that link',
-};
-
-const isMissing = (result: ReadResult): boolean => 'failure' in result && result.failure === 'missing';
 
 /** What one call shares: its signal, and for each host and root why the volume is not there, if it is not. */
 interface Call {
@@ -68,16 +61,19 @@ export class HostFiles implements StorageAccess {
     await forEachPaced(answer.folders, ({ entries }) => {
       for (const { fileId } of entries) if (fileId) namesOfFile.set(fileId, (namesOfFile.get(fileId) ?? 0) + 1);
     });
-    const targetOf = (path: string | null): Location | null => {
-      const target = this.locate(path, host);
-      return target && this.reach.leavesShared(target, host) ? null : target;
+    const links = await this.followLinks(folder, host, answer, call);
+    const entryOf = (entry: HostEntry): FileEntry => {
+      const { name, isDirectory, sizeBytes, modifiedAt, createdAt, isLink, fileId } = entry;
+      return {
+        name,
+        isDirectory,
+        sizeBytes,
+        modifiedAt,
+        ...(createdAt !== null && { createdAt }),
+        ...(isLink && { linkTarget: links.targets.get(entry) ?? null }),
+        ...((namesOfFile.get(fileId) ?? 0) > 1 && { inode: `${host.id}/${fileId}` }),
+      };
     };
-    const entryOf = ({ createdAt, isLink, target, fileId, ...plain }: HostEntry): FileEntry => ({
-      ...plain,
-      ...(createdAt !== null && { createdAt }),
-      ...(isLink && { linkTarget: targetOf(target) }),
-      ...((namesOfFile.get(fileId) ?? 0) > 1 && { inode: `${host.id}/${fileId}` }),
-    });
     const folders: Listing['folders'][number][] = [];
     await forEachPaced(answer.folders, ({ below, entries }) => {
       folders.push({ segments: [...segments, ...below], entries: entries.map(entryOf) });
@@ -86,7 +82,7 @@ export class HostFiles implements StorageAccess {
       ...failureOf(code, host.name),
       segments: [...segments, ...below],
     }));
-    return { folders, failures };
+    return { folders, failures: [...failures, ...links.failures] };
   }
 
   read(requests: readonly ReadRequest[]): Promise<ReadResult[]> {
@@ -99,20 +95,37 @@ export class HostFiles implements StorageAccess {
   }
 
   /**
-   * A link on a shared volume to a path such as `D:\VMs` leads to another place on each host, or to none.
-   * So one host's word counts only for a file that it finds on shared storage.
+   * A link on a shared volume that leads to or through a path such as `D:\VMs` ends elsewhere on each host, or nowhere.
+   * So one host's word counts only for a file that it finds just where the path says.
    */
   private async readOne(request: ReadRequest, call: Call): Promise<ReadResult> {
-    const { host, result } = await this.readOn(this.reach.hosts(), request, call);
-    if (!host) return result;
-    const hasLeft = !('failure' in result) && result.realLocation && this.reach.leavesShared(result.realLocation, host);
-    if (!hasLeft && !isMissing(result)) return result;
-    const theirs = await Promise.all(this.reach.peersOf(host).map((peer) => this.readOn([peer], request, call)));
-    const [found = result, ...alsoFound] = [result, ...theirs.map((told) => told.result)].filter(
-      (told) => !isMissing(told),
+    const word = await this.readOn(this.reach.hosts(), request, call);
+    const { host, result, foundAt } = word;
+    const peers = host ? this.reach.peersOf(host) : [];
+    if (!host || peers.length === 0) return result;
+    const named = this.reach.locate(this.reach.pathOf(request, host), host);
+    const isElsewhere = foundAt !== undefined && (!named || foundAt !== this.reach.identify(named, host));
+    if (!isElsewhere && !isMissing(word)) return result;
+    return agreedOn(word, await Promise.all(peers.map((peer) => this.readOn([peer], request, call))));
+  }
+
+  /** Where the links in a listing lead. On a shared volume, the word of the host that listed them is not enough. */
+  private async followLinks(root: Place, lister: FileHost, { folders }: Answer, call: Call): Promise<FollowedLinks> {
+    const links = await flatMapPaced(folders, ({ below, entries }) =>
+      entries
+        .filter(({ isLink }) => isLink)
+        .map((link) => ({ link, segments: [...root.segments, ...below, link.name] })),
     );
-    if (alsoFound.length === 0) return found;
-    return [found, ...alsoFound].find((told) => 'failure' in told && told.failure !== 'locked') ?? DIFFERS_BY_HOST;
+    const isShared = this.reach.peersOf(lister).length > 0;
+    const followed: FollowedLinks = { targets: new Map(), failures: [] };
+    await mapPaced(links, async ({ link, segments }) => {
+      if (!isShared) return void followed.targets.set(link, this.locate(link.target, lister));
+      const result = await this.readOne({ volume: root.volume, segments, ranges: [] }, call);
+      if (!('failure' in result)) followed.targets.set(link, result.realLocation ?? null);
+      // A link that the listing could follow, and a later request could not, may hide a volume from the scan.
+      else if (link.target !== null && result !== DIFFERS_BY_HOST) followed.failures.push({ ...result, segments });
+    });
+    return followed;
   }
 
   private async readOn(hosts: readonly FileHost[], request: ReadRequest, call: Call): Promise<HostsWord> {
@@ -128,7 +141,8 @@ export class HostFiles implements StorageAccess {
     if (!answer.file) return failed('said nothing of it');
     const { finalPath, ...bytes } = answer.file;
     const realLocation = this.locate(finalPath, host);
-    return realLocation ? { host, result: { ...bytes, realLocation } } : failed('cannot tell where its path leads');
+    if (!realLocation) return failed('cannot tell where its path leads');
+    return { host, result: { ...bytes, realLocation }, foundAt: this.reach.identify(realLocation, host) };
   }
 
   /** Goes on to the next host after a failure that may be the host's own. */

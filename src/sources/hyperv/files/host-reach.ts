@@ -19,8 +19,8 @@ export interface HostReach {
   pathOf(place: Place, host: FileHost): string;
   /** What a final path that the host reported means: `D:\…`, `\\?\Volume{guid}\…` or `\\server\share\…`. */
   locate(path: string, host: FileHost): Location | null;
-  /** Whether the volume lies on shared storage, and this target of a link on the host's own. */
-  leavesShared(target: Location, host: FileHost): boolean;
+  /** Equal for two hosts' locations only if both are one place, such as a file on a CSV. */
+  identify(location: Location, host: FileHost): string;
   /** Whom to ask about a locked disk that this host uses, best first, each with its own spelling of the path. */
   owners(place: Place, hostId: string | null): readonly { readonly host: FileHost; readonly path: string }[];
 }

@@ -59,11 +59,15 @@ export class Machine {
     return { storage: this.storage, segments: [head, ...names] };
   }
 
-  /** Whether one of its paths lies on a volume of its own, and not on a CSV. */
-  owns(location: Location): boolean {
-    const isOnCsv = (csv: VolumeState): boolean =>
-      spellingsOf(csv).some((root) => isWithin(location, this.locationOf(root)));
-    return location.storage === this.storage && !this.sharedVolumes.some(isOnCsv);
+  /** Where one of its paths lies on a CSV, in a form that every node of the cluster gives alike. */
+  onCsv(location: Location): Location | undefined {
+    for (const [index, csv] of this.sharedVolumes.entries()) {
+      const roots = spellingsOf(csv).map((path) => this.locationOf(path));
+      const root = roots.find((spelt) => isWithin(location, spelt));
+      if (root)
+        return { storage: windowsStorage(`csv ${index}`), segments: location.segments.slice(root.segments.length) };
+    }
+    return undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Place, StorageAccess, StorageFailure } from '../../../storage/access';
+import { locationKey } from '../../../storage/location';
 import { joinWindowsPath, parseWindowsPath, spellWindowsPath } from '../../../storage/windows-path';
 import { HostFiles } from '../files/host-files';
 import type { FileHost, HostReach } from '../files/host-reach';
@@ -33,7 +34,7 @@ function reachOf(
   const hosts = best.map(({ machine }) => machine.host);
   const isShared = (host: FileHost): boolean => {
     const opening = openingOf(host);
-    return opening !== undefined && !opening.machine.owns(opening.machine.locationOf(opening.root));
+    return opening?.machine.onCsv(opening.machine.locationOf(opening.root)) !== undefined;
   };
   const spell = (root: Store['path'], { segments }: Place): string => spellWindowsPath(joinWindowsPath(root, segments));
   return {
@@ -44,7 +45,7 @@ function reachOf(
       const parsed = parseWindowsPath(path);
       return (parsed && locator.locate(parsed, openingOf(host)?.machine ?? null)[0]) ?? null;
     },
-    leavesShared: (target, host) => isShared(host) && openingOf(host)?.machine.owns(target) === true,
+    identify: (location, host) => locationKey(openingOf(host)?.machine.onCsv(location) ?? location),
     owners: (place, hostId) =>
       users
         .filter(({ host }) => host.id === hostId || host.problem === null)
