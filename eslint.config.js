@@ -108,4 +108,6 @@ module.exports = defineConfig(
     files: ['test/**/*.ts'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off', '@typescript-eslint/no-explicit-any': 'off' },
   },
+  // `import * as` would give a copy of the exports, on which a spy is seen by nothing.
+  { files: ['test/**/*.ts'], rules: { '@typescript-eslint/no-require-imports': ['error', { allowAsImport: true }] } },
 );

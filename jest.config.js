@@ -1,8 +1,3 @@
-const common = {
-  testEnvironment: 'node',
-  transform: { '\\.ts$': ['ts-jest', { tsconfig: { rootDir: '.' } }] },
-};
-
 module.exports = {
   globalSetup: '<rootDir>/test/compile-product.js',
   testTimeout: 60_000,
@@ -10,12 +5,16 @@ module.exports = {
   maxWorkers: Math.min(4, require('node:os').availableParallelism() + 1),
   projects: [
     {
-      ...common,
       displayName: 'unit',
+      transform: { '\\.ts$': '<rootDir>/test/strip-types.js' },
       runtime: '<rootDir>/test/sharing-runtime.js',
       roots: ['<rootDir>/test'],
       testPathIgnorePatterns: ['/test/interop/'],
     },
-    { ...common, displayName: 'interop', roots: ['<rootDir>/test/interop'] },
-  ].map((project) => ({ ...project, testMatch: ['**/*.test.ts'] })),
+    {
+      displayName: 'interop',
+      transform: { '\\.ts$': ['ts-jest', { tsconfig: { rootDir: '.' } }] },
+      roots: ['<rootDir>/test/interop'],
+    },
+  ].map((project) => ({ ...project, testEnvironment: 'node', testMatch: ['**/*.test.ts'] })),
 };

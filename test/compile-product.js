@@ -8,8 +8,15 @@ const ROOT = path.join(__dirname, '..');
 const SOURCES = path.join(ROOT, 'src');
 /** Below node_modules, so that the product finds its packages. */
 const CACHE = path.join(ROOT, 'node_modules', '.cache');
+const AS_COMMONJS = {
+  format: 'cjs',
+  platform: 'node',
+  target: 'node20',
+  supported: { 'dynamic-import': false },
+  sourcesContent: false,
+};
 
-module.exports = async function compileProduct() {
+async function compileProduct() {
   fs.mkdirSync(CACHE, { recursive: true });
   const folder = fs.mkdtempSync(path.join(CACHE, 'vmgraph-tests-'));
   process.once('exit', () => fs.rmSync(folder, { recursive: true, force: true }));
@@ -22,12 +29,8 @@ module.exports = async function compileProduct() {
     // As if beside the sources, because that is where Jest takes the paths in a source map to start.
     outdir: SOURCES,
     write: false,
-    format: 'cjs',
-    platform: 'node',
-    target: 'node20',
-    supported: { 'dynamic-import': false },
     sourcemap: 'external',
-    sourcesContent: false,
+    ...AS_COMMONJS,
   });
   for (const { path: besideSource, contents } of outputFiles) {
     const file = path.join(outdir, path.relative(SOURCES, besideSource));
@@ -37,4 +40,6 @@ module.exports = async function compileProduct() {
   fs.copyFileSync(path.join(ROOT, 'package.json'), path.join(folder, 'package.json'));
   execFileSync(process.execPath, [path.join(ROOT, 'scripts', 'copy-assets.js'), outdir]);
   process.env.VMGRAPH_TEST_DIST = outdir;
-};
+}
+
+module.exports = Object.assign(compileProduct, { AS_COMMONJS });

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { EXPIRY_SHAPES } from '../../../src/lab/vsphere/behaviour';
-import * as backoff from '../../../src/support/backoff';
+import backoff = require('../../../src/support/backoff');
 import { connect, serve, smallEstate } from './lab';
 
 describe('the mirror', () => {
