@@ -50,8 +50,11 @@ describe('runGuestScript', () => {
     const running = new Promise((resolve) => lab.server.faults.inject('ListProcessesInGuest', resolve));
     const { started } = await lab.service.data(`mutation { started: ${script('sleep 600')} { id } }`);
     await running;
-    const { cancelJob } = await lab.service.data('mutation ($id: ID!) { cancelJob(id: $id) { state } }', started);
-    expect(cancelJob.state).toBe('CANCELLED');
+    const { cancelJob } = await lab.service.data(
+      'mutation ($id: ID!) { cancelJob(id: $id) { state caller cancelledBy } }',
+      started,
+    );
+    expect(cancelJob).toEqual({ state: 'CANCELLED', caller: expect.any(String), cancelledBy: cancelJob.caller });
     expect(guest().processes.at(-1)!.end).toBeDefined();
     expect(leftovers()).toEqual([]);
   });
