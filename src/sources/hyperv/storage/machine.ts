@@ -1,5 +1,6 @@
 import type { Location } from '../../../records/location';
-import { foldName, isWithin, windowsStorage } from '../../../storage/location';
+import { foldName, windowsStorage } from '../../../storage/location';
+import { LocationIndex } from '../../../storage/location-index';
 import { parseWindowsPath, type WindowsPath } from '../../../storage/windows-path';
 import { getOrCreate } from '../../../support/collections';
 import type { Fleet, HostFacts, HostState, VolumeState } from '../fleet';
@@ -22,6 +23,8 @@ export class Machine {
   readonly serverNames: readonly string[];
   /** The servers in the folders that it uses, as it spells them. */
   readonly usedServers: readonly string[];
+  /** Made at the first file read, so that a poll does not pay for it. */
+  private csvRoots: LocationIndex<string> | undefined;
 
   constructor(
     readonly host: HostState,
@@ -61,13 +64,16 @@ export class Machine {
 
   /** Where one of its paths lies on a CSV, in a form that every node of the cluster gives alike. */
   onCsv(location: Location): Location | undefined {
+    const csv = (this.csvRoots ??= this.indexCsvRoots()).nearest(location);
+    return csv && { storage: csv.value, segments: location.segments.slice(csv.depth) };
+  }
+
+  private indexCsvRoots(): LocationIndex<string> {
+    const roots = new LocationIndex<string>();
     for (const [index, csv] of this.sharedVolumes.entries()) {
-      const roots = spellingsOf(csv).map((path) => this.locationOf(path));
-      const root = roots.find((spelt) => isWithin(location, spelt));
-      if (root)
-        return { storage: windowsStorage(`csv ${index}`), segments: location.segments.slice(root.segments.length) };
+      for (const path of spellingsOf(csv)) roots.add(this.locationOf(path), windowsStorage(`csv ${index}`));
     }
-    return undefined;
+    return roots;
   }
 }
 
