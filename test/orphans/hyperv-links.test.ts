@@ -126,6 +126,16 @@ describe('a link on a CSV to a path that each node has for itself', () => {
     expect(orphaned).toEqual(['D:\\old.vhdx']);
   });
 
+  it.each(['link', 'junction'] as const)(
+    'puts the file in doubt when a %s leads to a locked one on the first node',
+    async (way) => {
+      const { estate, node1 } = clusterWithLink(way);
+      node1.addVm('db', { folder: 'D:\\VMs', clustered: false, power: 'running' }).attach(node1.addStrayDisk(DATA));
+      const { orphaned, uncertain, complete } = await (await served(estate)).scan();
+      expect({ orphaned, uncertain, complete }).toEqual({ orphaned: [], uncertain: [DATA, OLD], complete: false });
+    },
+  );
+
   it('puts the files in doubt when the node that has the file fails to read it', async () => {
     const { estate, node2 } = clusterWithLink('link');
     const { scan, server } = await served(estate);
@@ -144,7 +154,7 @@ describe('a link on a CSV that leads to one file on every node', () => {
     expect((await scan()).gaps).toEqual([{ code: 'LISTING_FAILED', message: expect.stringContaining(`${CSV1}\\to:`) }]);
   });
 
-  it.each(['off', 'on'] as const)('is followed, and leaves no doubt, when the VM is %s', async (power) => {
+  it.each(['off', 'running'] as const)('is followed, and leaves no doubt, when the VM is %s', async (power) => {
     const { estate, node2 } = smallCluster();
     const disk = node2.addStrayDisk(`${CSV1}\\real\\data.vhdx`);
     node2.addStrayDisk(`${CSV1}\\real\\old.vhdx`);
